@@ -1,17 +1,14 @@
-"""The sum over each pulsar's red noise, for any spectrum: in full, thinned, and by sampling."""
+"""The sum over each pulsar's red noise, for any spectrum: in full, and by sampling."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
-from scipy.optimize import nnls
 from scipy.special import logsumexp
 
-from .. import _checks
 from .._arrays import Array
 from .._errors import progress
 from ._compress import Rows
-from ._likelihood import add_noise
+from ._likelihood import add_noise, bordered, factorise
 from ._marginal import distinct_cells, red_grid
 from ._model import Compressed
 
@@ -34,29 +31,22 @@ class Cells:
 
     def terms(self, phi: Array, rows: Rows | slice = slice(None)) -> Array:
         """ln(weight times L) of each cell, for variances of shape (..., n_common)."""
-        start, spectra = self.bordered[rows], np.repeat(phi.clip(1e-40, 1e-6), 2, axis=-1)
-        A, gain = np.empty_like(start), np.empty((*phi.shape[:-1], len(start)))
-        # Factorising in place is much faster than NumPy's routine, which copies each matrix twice.
-        # It leaves the pivots on the diagonal, and beside them what solving for b would give.
-        matrices, pivots, y = list(A.swapaxes(1, 2)), np.einsum("cii->ci", A)[:, :-1], A[:, :-1, -1]
-        for i in np.ndindex(phi.shape[:-1]):
-            np.copyto(A, start)
-            pivots += 1 / spectra[i]
-            for matrix in matrices:
-                dpotrf(matrix, 1, 0, 1)
-            root = np.prod(pivots * np.sqrt(spectra[i]), axis=1)
-            gain[i] = np.einsum("ci,ci->c", y, y) / 2 - np.log(root)
-        return _checks.finite(self.ln_weight[rows] + gain, "ln L (is FWF in double precision?)")
+        start, spectra = self.bordered[rows], np.atleast_2d(phi).clip(1e-40, 1e-6).repeat(2, axis=1)
+        blocks = np.array_split(start, len(start) // 128 + 1)  # small enough to stay in the cache
+        gains = np.hstack([[factorise(block.copy(), row) for row in spectra] for block in blocks])
+        return self.ln_weight[rows] + gains.reshape(*phi.shape[:-1], len(start))
 
     def sums(self, terms: Array) -> Array:
         """ln of each pulsar's sum of the terms."""
         return np.logaddexp.reduceat(terms, np.flatnonzero(np.diff(self.pulsar, prepend=-1)), -1)
 
-    def shares(self, phi: Array) -> tuple[Array, float]:
-        """Each cell's posterior probability within its pulsar, and ln L of the whole array."""
-        blocks = [self.terms(phi, slice(i, i + 256)) for i in range(0, len(self.red), 256)]
-        sums = self.sums(terms := np.concatenate(blocks))
-        return np.exp(terms - sums[self.pulsar]), float(sums.sum())
+    def ln_L(self, phi: Array) -> Array:
+        """ln L of the whole array."""
+        return np.asarray(self.sums(self.terms(phi)).sum(axis=-1))
+
+    def shares(self, phi: Array) -> Array:
+        """Each cell's posterior probability within its pulsar."""
+        return np.exp((terms := self.terms(phi)) - self.sums(terms)[self.pulsar])
 
     def pick(self, shares: Array, rng: np.random.Generator) -> Rows:
         """One cell for each pulsar, drawn by these probabilities."""
@@ -71,35 +61,10 @@ def all_cells(array: Compressed, m: int) -> Cells:
         phi, rows = distinct_cells(array.FWr[i], array.FWF[i], array.span)
         used, first, count = np.unique(rows[rows >= 0], return_index=True, return_counts=True)
         alone, b, K = add_noise(array.FWr[i], array.FWF[i], phi[used], m)
-        bordered = np.full((len(used), m + 1, m + 1), 1e30)
-        bordered[:, :m, :m], bordered[:, m, :m], bordered[:, :m, m] = K, b, b
         ln_weight = alone + np.log(count) - logsumexp(alone, b=count)
-        parts.append((np.full(len(used), i), red_grid()[rows >= 0][first], ln_weight, bordered))
+        red = red_grid()[rows >= 0][first]
+        parts.append((np.full(len(used), i), red, ln_weight, bordered(b, K)))
     return Cells(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def thinned(cells: Cells, shares: Array, tolerance: float) -> Cells:
-    """A few cells, reweighted to give each pulsar's sum at all the spectra with these shares.
-
-    We add the cell that best mends the error so far, and fit all the weights again.
-    """
-    kept, ln_factor = [], []
-    for rows in np.split(np.arange(len(cells.red)), np.flatnonzero(np.diff(cells.pulsar)) + 1):
-        size = np.linalg.norm(shares[:, rows], axis=0) + 1e-100
-        X, chosen, error = shares[:, rows] / size, list[int](), np.ones(len(shares))
-        for _ in range(40):
-            # What a cell can mend is its part that the chosen ones do not already hold.
-            Q = np.linalg.qr(X[:, chosen])[0]
-            new = np.linalg.norm(X - Q @ (Q.T @ X), axis=0)
-            chosen.append(int(np.argmax(error @ X / (new + 1e-6))))
-            weight = nnls(X[:, chosen], np.ones(len(X)), maxiter=10_000)[0]
-            chosen, weight = np.array(chosen)[weight > 0].tolist(), weight[weight > 0]
-            if np.std(error := 1 - X[:, chosen] @ weight) < tolerance:
-                break
-        kept += rows[chosen].tolist()
-        ln_factor += np.log(weight / size[chosen]).tolist()
-    ln_weight = cells.ln_weight[kept] + ln_factor
-    return Cells(cells.pulsar[kept], cells.red[kept], ln_weight, cells.bordered[kept])
 
 
 def gibbs(cells: Cells, rng: np.random.Generator, size: int) -> Array:
@@ -114,7 +79,7 @@ def gibbs(cells: Cells, rng: np.random.Generator, size: int) -> Array:
     for step in progress(range(-24, size), "free spectrum"):
         phi = _sweep(cells.bordered[rows], phi, rng)
         if step < 0 and step % 4 == 0:
-            shares = cells.shares(phi)[0]
+            shares = cells.shares(phi)
             offers, rows = offers + 0.15 * shares, cells.pick(shares, rng)
         elif step >= 0:
             new = cells.pick(offers, rng)

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from .._arrays import Array
 from . import _fast, _model
@@ -70,23 +71,41 @@ def model_variances(
     return phi, total
 
 
+def bordered(b: Array, K: Array) -> Array:
+    """K with b as a last row and column, and a corner large enough to keep it positive definite."""
+    A = np.full((len(b), b.shape[1] + 1, b.shape[1] + 1), 1e30)
+    A[:, :-1, :-1], A[:, -1, :-1], A[:, :-1, -1] = K, b, b
+    return A
+
+
+def factorise(A: Array, phi: Array) -> Array:
+    """The gain in ln L from the variances phi, for each bordered matrix in A, which it overwrites.
+
+    The upper triangle becomes the Cholesky factor of K + 1/phi, with what solving for b would give
+    beside it. Working in place is much faster than NumPy's routine, which copies each matrix twice.
+    """
+    pivots, y = np.einsum("cii->ci", A)[:, :-1], A[:, :-1, -1]
+    pivots += 1 / phi
+    if any(dpotrf(matrix, 1, 0, 1)[1] for matrix in A.swapaxes(1, 2)):
+        raise ValueError("FWF is not positive semi-definite; keep it in double precision")
+    return np.asarray(np.einsum("ci,ci->c", y, y) / 2 - np.log(pivots * np.sqrt(phi)).sum(axis=1))
+
+
 def add_noise(b: Array, K: Array, phi: Array, m: int) -> tuple[Array, Array, Array]:
     """Give the coefficients independent variances, for each row of phi.
 
     Returns the gain in ln L, and b and K for the first m coefficients with that noise counted in
     the weights, which is (1 + K phi)^-1 times each. K is singular to rounding: never invert it.
     """
-    b, K = np.broadcast_to(b, phi.shape), np.broadcast_to(K, (*phi.shape, phi.shape[1]))
-    solved, pivots = np.empty((*phi.shape, m + 1)), np.empty(phi.shape)
-    for i, inverse in enumerate(1 / phi):
-        both = np.column_stack([K[i, :, :m], b[i]])
-        root, solved[i], failed = linalg.lapack.dposv(K[i] + np.diag(inverse), both, lower=True)
-        if failed:
-            raise ValueError("FWF is not positive semi-definite; keep it in double precision")
-        pivots[i] = root.diagonal()
-    ln_L = np.sum(b * solved[..., m] - np.log(pivots**2 * phi), axis=1) / 2
-    weighted = solved[:, :m] / phi[:, :m, None]
-    return ln_L, weighted[..., m], weighted[..., :m]
+    # In reverse order the other coefficients are eliminated first, and leave a small system.
+    A = bordered(np.broadcast_to(b, phi.shape)[:, ::-1], K[..., ::-1, ::-1])
+    others, these = slice(-m - 1), slice(-m - 1, -1)
+    small = A[:, these, -m - 1 :].copy()
+    ln_L = factorise(A, phi[:, ::-1])
+    small -= A[:, others, these].swapaxes(1, 2) @ A[:, others, -m - 1 :]
+    solved = np.array([dpotrs(*pair)[0] for pair in zip(A[:, these, these], small, strict=True)])
+    weighted = solved[:, ::-1] / phi[:, :m, None]
+    return ln_L, weighted[..., m], weighted[..., m - 1 :: -1]
 
 
 def log_ratio(x: Array, Z: Array, directions: Array, correlation: str, fast: bool) -> float:

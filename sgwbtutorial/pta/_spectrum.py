@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter1d
 
 from .. import _checks
 from .._arrays import Array
@@ -10,10 +11,11 @@ from ..posteriors import Samples
 from . import _cells, _model
 from ._model import Compressed
 from ._reweight import average, log_ratios
+from ._thinning import thinned
 
-# The spectra to which the thinned sum is first fitted, and those of each test. If it fails a test,
-# it is fitted again with those spectra too.
-_PILOTS = (96, 8, 32, 32, 32, 32)
+# The spectra to which the thinned sum is first fitted, with every term worked out and with most of
+# them interpolated. Then those of each test: if it fails one, it is fitted again with those too.
+_PILOTS = (24, 112, 8, 32, 32, 32, 32)
 # The scatter allowed in one pulsar's ln L at the pilots is this times the root of their number, up
 # to 64: a small array can afford more terms. Then the error allowed in the whole array's ln L.
 _TOLERANCE, _ERROR = 5e-4, 0.1
@@ -23,10 +25,13 @@ def _pilots(draws: Array, rng: np.random.Generator) -> list[Array]:
     """Variances to fit to: none, draws of the free spectrum, and peaks of all widths beside it."""
     n, ln_k = sum(_PILOTS), np.log(np.arange(1, draws.shape[1] + 1))
     centre, width = rng.uniform(0, ln_k[-1], (n, 1)), 10 ** rng.uniform(-1, 0.5, (n, 1))
-    height = np.quantile(draws, 0.9, axis=0) * 10 ** rng.uniform(-0.7, 0.7, (n, 1))
+    # A short chain can stay low at one frequency, where a smooth spectrum need not: fill the dips.
+    high = np.quantile(draws, 0.9, axis=0)
+    high = np.maximum(high, np.exp(gaussian_filter1d(np.log(high), 1)))
+    height = high * 10 ** rng.uniform(-0.7, 0.7, (n, 1))
     pilots: Array = height * np.exp(-(((ln_k - centre) / width) ** 2) / 2)
     pilots[::4] = rng.choice(draws, n)[::4]
-    pilots[:3] = np.outer([0, 0.1, 5], np.quantile(draws, 0.9, axis=0))
+    pilots[:3] = np.outer([0, 0.1, 5], high)
     return np.split(pilots, np.cumsum(_PILOTS)[:-1])
 
 
@@ -43,17 +48,16 @@ class SpectrumLikelihood:
         self._array, self._unit = array, _model.unit_variances(array.span, m // 2)
         self._all = _cells.all_cells(array, m)
 
-        first, *tests = _pilots(_cells.gibbs(self._all, rng, 40), rng)
-        self._loudest, shares = 2 * first.max(axis=0), [self._all.shares(x)[0] for x in first]
+        first, others, *tests = _pilots(_cells.gibbs(self._all, rng, 40), rng)
+        self._loudest, known = 2 * np.vstack([first, others]).max(axis=0), self._all.terms(first)
         tolerance = _TOLERANCE * min(len(array.FWr), 64) ** 0.5
         for test in tests:
-            self._few = _cells.thinned(self._all, np.array(shares), tolerance)
-            more, exact = zip(*map(self._all.shares, test), strict=True)
-            misses = np.subtract([self._few.shares(phi)[1] for phi in test], exact)
-            self.error = float(np.abs(misses * (np.array(exact) > -10)).max())
+            self._few = thinned(self._all, known, others, tolerance)
+            known = np.vstack([known, self._all.terms(test)])
+            exact = self._all.sums(known[-len(test) :]).sum(axis=1)
+            self.error = float(np.abs((self._few.ln_L(test) - exact) * (exact > -10)).max())
             if self.error < _ERROR:
                 break
-            shares += more
         else:
             warn(
                 f"the fast sum over the red noise is off by up to {self.error:.2g} in ln L for "
@@ -64,11 +68,11 @@ class SpectrumLikelihood:
         """ln L for ``omega`` of shape ``(..., n_common)``; with ``exact``, by the slow sum."""
         phi = _model.energy_densities(omega, len(self._unit)) * self._unit
         rows, cells = phi.reshape(-1, len(self._unit)), self._all if exact else self._few
-        ln_L = cells.sums(cells.terms(rows)).sum(axis=1)
+        ln_L = cells.ln_L(rows)
         # Beyond the pilots the fast sum is rough. Where that matters, we do the full one.
         rough = (rows > self._loudest).any(axis=1) & (not exact)
         for i in np.flatnonzero(rough & (ln_L > max(-10, ln_L.max() - 3))):
-            ln_L[i], rough[i] = self._all.shares(rows[i])[1], False
+            ln_L[i], rough[i] = self._all.ln_L(rows[i]), False
         if rough.all():
             warn(
                 "this spectrum is far louder than the data allow, and there the approximate ln L "
@@ -103,7 +107,7 @@ class SpectrumLikelihood:
         """
         _checks.generator(rng)
         omega = _model.energy_densities(omega, len(self._unit), "n_draws, n_common")
-        rows = [self._few.pick(self._few.shares(phi)[0], rng) for phi in omega * self._unit]
+        rows = [self._few.pick(self._few.shares(phi), rng) for phi in omega * self._unit]
         spectra = [lambda f, x=x: x for x in omega]
         ln_w = log_ratios(self._array, self._few.red[rows], spectra, correlation, len(self._unit))
         return Samples(omega, *average(ln_w, min_effective))
