@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 # Spectral matrices that may be real and symmetric, or complex and Hermitian.
 Matrices = NDArray[Any]
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
 
 
-def first_index(mask: NDArray[np.bool_]) -> tuple[int, ...]:
+def first_index(mask: Mask) -> tuple[int, ...]:
     """Index of the first true element."""
     return tuple(int(i) for i in np.unravel_index(np.argmax(mask), np.shape(mask)))
 

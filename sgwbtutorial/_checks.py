@@ -5,10 +5,10 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _units
-from ._arrays import Array, Matrices, diagonal, first_index
+from ._arrays import Array, Mask, Matrices, diagonal, first_index
 from ._errors import warn
 
 Arguments = ParamSpec("Arguments")
@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 PULSAR_BAND = 1e-5
 
 
-def require(ok: NDArray[np.bool_], x: Matrices, name: str, expected: str) -> None:
+def require(ok: Mask, x: Matrices, name: str, expected: str) -> None:
     """Raise a ValueError that shows the first element of x at which ok is false."""
     if not np.all(ok):
         index = first_index(~ok)
@@ -25,17 +25,22 @@ def require(ok: NDArray[np.bool_], x: Matrices, name: str, expected: str) -> Non
         raise ValueError(f"{name} must be {expected}, but got {x[index]:g}{place}")
 
 
-def real(x: ArrayLike, name: str, unit: str | None = None) -> Array:
-    """x as a float64 array. If x carries a unit, it is converted to this one, or to SI."""
+def _numbers(x: ArrayLike, name: str, unit: str | None) -> Matrices:
+    """x as an array, of complex128 if it is complex and of float64 if not."""
     x = _units.plain(x, name, unit)
     if x is None:
         raise ValueError(f"{name} must be a number or an array of numbers, but got None")
     try:
-        if not np.iscomplexobj(x):
-            return np.asarray(x, dtype=np.float64)
+        return np.asarray(x, dtype=np.complex128 if np.iscomplexobj(x) else np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a number or an array of numbers ({error})") from None
-    raise ValueError(f"{name} must be real, but got complex values")
+
+
+def real(x: ArrayLike, name: str, unit: str | None = None) -> Array:
+    """x as a float64 array. If x carries a unit, it is converted to this one, or to SI."""
+    if np.iscomplexobj(array := _numbers(x, name, unit)):
+        raise ValueError(f"{name} must be real, but got complex values")
+    return array
 
 
 def finite(x: ArrayLike, name: str, unit: str | None = None) -> Array:
@@ -219,14 +224,7 @@ def hermitian(x: ArrayLike, name: str) -> Matrices:
 
 def real_or_complex(x: ArrayLike, name: str) -> Matrices:
     """x as a finite array, of complex128 if it is complex and of float64 if not."""
-    x = _units.plain(x, name)
-    try:
-        is_complex = np.iscomplexobj(x)
-    except ValueError:  # ragged lists, which the real check explains
-        is_complex = False
-    if not is_complex:
-        return finite(x, name)
-    array = np.asarray(x, dtype=np.complex128)
+    array = _numbers(x, name, None)
     require(np.isfinite(array), array, name, "finite (no NaN or infinity)")
     return array
 
@@ -295,7 +293,7 @@ def fiducial_power(fiducial: ArrayLike, D: Array) -> Array:
     return array
 
 
-def curve_band(values: Array) -> NDArray[np.bool_]:
+def curve_band(values: Array) -> Mask:
     """The rows of a noise curve without the zeros, infinities or NaNs that pad either end."""
     known = np.isfinite(values) & (values != 0)
     return np.asarray((np.cumsum(known) > 0) & (np.cumsum(known[::-1])[::-1] > 0))

@@ -11,9 +11,8 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._arrays import Array, Matrices, diagonal, first_index
+from ._arrays import Array, Mask, Matrices, diagonal, first_index
 
 _SMALL = 3
 # A matrix this close to singular, relative to its diagonal, is singular to rounding.
@@ -68,7 +67,7 @@ def _small_terms(P: Matrices, D: Matrices) -> Array:
     return total
 
 
-def _correlation(P: Matrices) -> tuple[Matrices, Array, NDArray[np.bool_]]:
+def _correlation(P: Matrices) -> tuple[Matrices, Array, Mask]:
     """P scaled to a unit diagonal (the identity where P is not positive definite)."""
     power = diagonal(P)
     amplitude = np.sqrt(np.where(power > 0, power, 1.0))
@@ -96,7 +95,7 @@ def log_det_plus_trace(P: Matrices, D: Matrices) -> Array:
     return _small_terms(P, D)
 
 
-def is_positive_definite(P: Matrices) -> NDArray[np.bool_]:
+def is_positive_definite(P: Matrices) -> Mask:
     """One truth value for each matrix."""
     if P.shape[-1] > _SMALL:
         return _correlation(P)[2]
@@ -158,7 +157,7 @@ def whiten(P: Matrices, D: Matrices) -> Matrices:
     return product(product(V, D), V.swapaxes(-1, -2).conj())
 
 
-def invert_information(F: Array) -> tuple[Array, NDArray[np.bool_]]:
+def invert_information(F: Array) -> tuple[Array, Mask]:
     """The inverse of information matrices, in any units, and the parameters they cannot fix."""
     information, identity = diagonal(F), np.eye(F.shape[-1])
     root = np.sqrt(np.where(information > 1e-290, information, 1.0))

@@ -130,7 +130,8 @@ def expected_bias(
     """
     name = "n_segments (for a count in each bin, use guide.bias_of_fit)"
     Ns = _checks.number(_checks.segments(n_segments), name)
-    Nf, r = _number(n_freq, "n_freq", 1), _number(strength, "strength", 0)
+    Nf = _checks.number(_checks.segments(n_freq, name="n_freq"), "n_freq")
+    r = _checks.number(strength, "strength", check=_checks.non_negative)
     _checks.choice(noise, "noise", ("fitted", "known"))
     share = r / (1 + r)
     cross, bins = _cross_overlap(overlap), _bins_averaged(fiducial, width)
@@ -214,17 +215,11 @@ def _average_peak(name: str, per_sigma: Array, favoured: Array, N: Array) -> Arr
     return fit.value
 
 
-def _number(x: float, name: str, minimum: float) -> float:
-    value = _checks.number(x, name, check=_checks.finite)
-    _checks.require(np.array(value >= minimum), np.array(value), name, f"at least {minimum}")
-    return value
-
-
 def _independent_fraction(Ns: float, n_effective: float | None) -> float:
     """The number of independent bins for each bin of windowed data."""
     if n_effective is None:
         return 1.0
-    fraction = _number(n_effective, "n_effective", 0) / Ns
+    fraction = _checks.number(n_effective, "n_effective", check=_checks.finite) / Ns
     if not 0 < fraction < 1 + 1e-9:
         raise ValueError(
             f"n_effective must be positive and at most n_segments, which is the count in one bin "

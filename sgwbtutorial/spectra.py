@@ -1,12 +1,10 @@
 """Conventions for spectra: Fourier modes to D, energy density to strain, and standard shapes."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _checks
-from ._arrays import Array
+from ._arrays import Array, Matrices
 
 __all__ = ["H0", "strain_power", "data_matrices", "power_law", "broken_power_law", "pulsar_omega"]
 
@@ -29,7 +27,7 @@ def strain_power(f: ArrayLike, omega: ArrayLike = 1.0) -> Array:
     return 3 * H0**2 / (2 * np.pi**2) * omega / f**3
 
 
-def data_matrices(modes: ArrayLike, duration: float = 1.0, *, real: bool = True) -> NDArray[Any]:
+def data_matrices(modes: ArrayLike, duration: float = 1.0, *, real: bool = True) -> Matrices:
     r"""The data matrices :math:`D_{IJ} = (2/T)\,{\rm Re}[\tilde d_I \tilde d_J^*]`.
 
     ``modes`` has shape ``(..., n_freq, n_det)`` and ``duration`` is the segment's length T.

@@ -255,7 +255,7 @@ def test_no_prediction_outside_the_range(name, arguments, options, reason):
     [
         ({"n_segments": 0}, "n_segments must be at least 1"),
         ({"n_freq": [10, 20]}, "n_freq must be one number"),
-        ({"strength": -1}, "strength must be at least 0"),
+        ({"strength": -1}, "strength must be non-negative"),
         ({"strength": np.nan}, "strength must be finite"),
         ({"noise": "free"}, "noise must be"),
         ({"fiducial": np.ones((5, 2))}, "fiducial must be"),

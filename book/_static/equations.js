@@ -13,12 +13,12 @@ function fitEquations(root) {
   });
   formulae.forEach(({ parentElement: box }, i) => {
     if (sizes[i]) box.style.fontSize = `${Math.max(SMALLEST_EQUATION, sizes[i])}px`;
-    box.classList.toggle("scrolls", sizes[i] < 0.97 * SMALLEST_EQUATION);
   });
-  // Code and printed tables keep their size. The same shade says that there is more to the right.
-  const blocks = [...root.querySelectorAll("pre")];
-  const wide = blocks.map(block => block.scrollWidth > block.clientWidth);
-  blocks.forEach((block, i) => block.classList.toggle("scrolls", wide[i]));
+  // Whatever still scrolls, be it an equation, code or a table, gets a shade on its right.
+  const boxes = [...root.querySelectorAll("div, pre, table")];
+  const scrolls = boxes.map(box =>
+    box.scrollWidth > box.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(box).overflowX));
+  boxes.forEach((box, i) => box.classList.toggle("scrolls", scrolls[i]));
 }
 
 // To centre a numbered equation, MathJax leaves as much room on the left as the number takes.

@@ -5,11 +5,11 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _checks, _linalg, _sampling, estimators
-from .._arrays import Array
+from .._arrays import Array, Mask, Rows
 from .._errors import ConvergenceError, progress, warn
 from .._sampling import effective, student_points, weights
 from ..estimators import Fit
@@ -17,8 +17,6 @@ from ..models import HasSpectra, Model, differentiable
 from ._ensemble import ImproperError, report
 from ._marginals import Marginals, ensemble_data
 from ._shared import log_likelihoods
-
-Rows = NDArray[np.intp]
 
 # A posterior is accepted if its points are worth this many independent samples, and if its
 # cumulative distribution would have no more than this error even with ordinary random points.
@@ -204,7 +202,7 @@ class _Sampler:
                     "prior=[stats.uniform(low, high - low), ...]"
                 )
 
-    def _sample(self, rows: Rows, centre: Array, spread: Array, n: int) -> NDArray[np.bool_]:
+    def _sample(self, rows: Rows, centre: Array, spread: Array, n: int) -> Mask:
         """Tabulate the rows' posteriors from n points, and say which can be trusted."""
         standard, ln_proposal = self.points(n)
         theta = centre + standard @ np.linalg.cholesky(spread).T

@@ -13,9 +13,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._arrays import Array
+from .._arrays import Array, Mask
 from .._errors import warn
 from .._files import FilePath, existing, read_lines
 
@@ -49,7 +48,7 @@ class Table:
         """An error that points at one of the rows."""
         return ValueError(f"{self.name}, line {self.rows[row].line}: {problem}")
 
-    def require(self, ok: NDArray[np.bool_], values: Array, name: str, expected: str) -> None:
+    def require(self, ok: Mask, values: Array, name: str, expected: str) -> None:
         """Raise an error for the first row in which ok is false."""
         if not ok.all():
             row = int(np.argmin(ok))

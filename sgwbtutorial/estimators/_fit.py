@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from .. import _arrays, _checks, _misfit
-from .._arrays import Array, Matrices
+from .._arrays import Array, Mask, Matrices
 from .._errors import progress, warn
-from ._newton import Climber, Mask, Summit
+from ._newton import Climber, Summit
 from ._search import search
 
 Bounds = Sequence[Sequence[float | None]] | Array

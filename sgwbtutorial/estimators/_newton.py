@@ -5,15 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize
 
 from .. import _arrays
-from .._arrays import Array
+from .._arrays import Array, Mask
 from .._errors import ConvergenceError
 from .._linalg import invert_information as invert
-
-Mask = NDArray[np.bool_]
 
 # We stop when the next step is shorter than this many standard deviations.
 _TOLERANCE = 1e-6

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize
 
-from .._arrays import Array
+from .._arrays import Array, Mask
 from .._linalg import invert_information
-from ._newton import Climber, Mask, Summit, rounding
+from ._newton import Climber, Summit, rounding
 
 # A survey tries this many points for each parameter, and climbs from the best few.
 _POINTS, _CLIMBS = 32, 3

@@ -47,9 +47,8 @@ def style(name: str, marker: bool = False, **changes: Any) -> dict[str, Any]:
     The label has the name in words, and the symbol.
     ``changes`` override the result; use Matplotlib's long names, such as ``linestyle``.
     """
-    colour, line, point, superscript, words = _LIKELIHOODS[
-        _checks.choice(name, "name", _LIKELIHOODS)
-    ]
+    _checks.choice(name, "name", _LIKELIHOODS)
+    colour, line, point, superscript, words = _LIKELIHOODS[name]
     look = {"marker": point, "linestyle": "none"} if marker else {"linestyle": line}
     label = rf"{words} $\mathcal{{L}}^{{\mathrm{{{superscript}}}}}$"
     return {"color": COLOURS[colour], "label": label, **look, **changes}

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from .._arrays import Array
+from .._arrays import Array, Rows
 from .._errors import progress
-from ._compress import Rows
 from ._likelihood import add_noise, bordered, factorise
 from ._marginal import distinct_cells, red_grid
 from ._model import Compressed

@@ -4,17 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from .. import _checks, _misfit
-from .._arrays import Array
+from .._arrays import Array, Rows
 from .._errors import progress, warn
 from ..datafiles import TimingData
 from ._dictionary import Dictionary, ownerless
 from ._model import Compressed, basis, duration
-
-Rows = NDArray[np.intp]
 
 
 def compress(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import logsumexp, softmax
 
 from .. import _checks, posteriors
-from .._arrays import Array
+from .._arrays import Array, Rows
 from .._errors import progress, warn
 from ._fast import by_amplitude
 from ._likelihood import add_noise
@@ -35,7 +35,7 @@ class Marginal:
     array: Compressed = field(repr=False)
     n_common: int = field(repr=False)
     #: For each pulsar, ln L by (row, point of the common grid), and each red cell's row.
-    _tables: list[tuple[NDArray[np.float32], NDArray[np.intp]]] = field(repr=False)
+    _tables: list[tuple[NDArray[np.float32], Rows]] = field(repr=False)
 
     @property
     def value(self) -> Array:
@@ -95,10 +95,8 @@ def marginalise(
     frequencies, and its amplitude comes out low: you then get a warning.
     """
     m = common_columns(array, n_common)
-    log10_A, gamma = (
-        _checks.increasing(log10_A, "log10_A", fewest=3),
-        _checks.finite(gamma, "gamma"),
-    )
+    log10_A = _checks.increasing(log10_A, "log10_A", fewest=3)
+    gamma = _checks.finite(gamma, "gamma")
     gamma = _checks.increasing(gamma, "gamma", fewest=3) if gamma.ndim else gamma
     grid = _grid(log10_A, gamma)
     power_laws(grid, "the grid", grid.shape)
@@ -154,7 +152,7 @@ def red_grid() -> Array:
     return _grid(_RED_LOG10_A, _RED_GAMMA).reshape(-1, 2)
 
 
-def distinct_cells(b: Array, K: Array, span: float) -> tuple[Array, NDArray[np.intp]]:
+def distinct_cells(b: Array, K: Array, span: float) -> tuple[Array, Rows]:
     """The variances of the red noises that must be tried, and each cell's row among them.
 
     Cells too quiet for the pulsar to notice share row 0. Those so much too loud that they lose

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import linalg, optimize, special
 
-from .._arrays import Array
+from .._arrays import Array, Rows
 from ._cells import Cells
-from ._compress import Rows
 
 
 def thinned(cells: Cells, known: Array, pilots: Array, tolerance: float) -> Cells:

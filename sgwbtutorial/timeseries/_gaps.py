@@ -1,9 +1,8 @@
 """Find the samples that hold no data, also where someone has filled them in."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._arrays import Array
+from .._arrays import Array, Mask
 from .._errors import warn
 from . import _inputs
 
@@ -18,7 +17,7 @@ _ADVICE = (
 )
 
 
-def find(d: Array, rate: float, length: int, keep_quiet: bool) -> NDArray[np.bool_]:
+def find(d: Array, rate: float, length: int, keep_quiet: bool) -> Mask:
     """True where any detector has NaN, or has lost its power. The second gives a warning."""
     gap = np.asarray(np.isnan(d).any(axis=0))
     size = max(_inputs.FLAT_RUN, length // 16)  # a shorter hole takes little from a segment

@@ -1,10 +1,10 @@
 """Check the arguments that the time-series functions share."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._arrays import Array
+from .._arrays import Array, Mask, Rows
 
 # Noise never holds one value for this many samples in a row: someone has filled a gap.
 FLAT_RUN = 32
@@ -53,7 +53,7 @@ def intervals(x: ArrayLike, name: str, unit: str) -> Array:
     return table
 
 
-def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+def runs(mask: Mask) -> Rows:
     """Rows of (start, stop) for each unbroken run of true values."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 

@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from .. import _arrays, _checks
-from .._arrays import Array
+from .._arrays import Array, Rows
 from . import _gaps, _inputs, _strain, _windows
-from ._windows import Indices, Layout, Window
+from ._windows import Layout, Window
 
 # Samples transformed at a time: few enough to stay in the processor's cache.
 _BLOCK = 2**17
@@ -59,7 +59,7 @@ class Segments:
     D: Array
     times: Array
     n_dropped: int
-    _index: Indices = field(repr=False)
+    _index: Rows = field(repr=False)
     _layout: Layout = field(repr=False)
 
     @property
@@ -99,7 +99,7 @@ def require_segments(segments: Segments) -> None:
 
 def _choose_bins(
     length: int, T: float, band: ArrayLike | None, notches: ArrayLike, resolution: float | None
-) -> Indices:
+) -> Rows:
     """The Fourier bins to use, with one row for each output bin."""
     k = np.arange(1, (length + 1) // 2)  # DC and Nyquist are real, so we leave them out
     nyquist, slack = length / T / 2, 1e-9 / T

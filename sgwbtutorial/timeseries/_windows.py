@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy import fft, signal
 
 from .. import _checks
-from .._arrays import Array
+from .._arrays import Array, Rows
 from .._errors import warn
 
-Indices = NDArray[np.intp]
 Window = str | tuple[Any, ...] | Array
 
 # The leakage test compares groups of at least this many powers, whose geometric mean then
@@ -70,12 +69,12 @@ class Layout:
         w, shift = self.window, lag * self.step
         return np.asarray(w[shift:] * w[: len(w) - shift] / (w**2).sum())
 
-    def _pairs(self, index: Indices) -> Array:
+    def _pairs(self, index: Rows) -> Array:
         """How many ordered pairs of these segments are 0, 1, ... reach - 1 steps apart."""
         counts = [np.isin(index + lag, index).sum() for lag in range(1, self.reach)]
         return np.array([len(index), *(2 * n for n in counts)], dtype=np.float64)
 
-    def n_effective(self, index: Indices) -> float:
+    def n_effective(self, index: Rows) -> float:
         """The number of independent modes per output bin, in a sum over many bins.
 
         Such a sum weights each sample by w(t), the sum of the segments' squared windows, and
@@ -86,7 +85,7 @@ class Layout:
         ]
         return float(self.n_merged * len(index) ** 2 / (len(self.window) * sum_of_squares))
 
-    def n_per_bin(self, index: Indices) -> float:
+    def n_per_bin(self, index: Rows) -> float:
         """The number of independent modes whose mean power scatters as one output bin's does."""
         return float(len(index) ** 2 / (self._pairs(index) @ self.covariance()[:-1]))
 
@@ -102,7 +101,7 @@ class Layout:
 
 
 def warn_of_leakage(
-    pieces: Array, index: Indices, window: Array, bins: Indices, resolution: float
+    pieces: Array, index: Rows, window: Array, bins: Rows, resolution: float
 ) -> None:
     """Warn if a much stronger taper finds much less power in a few of the segments."""
     n = min(len(index), max(4, 8 * _GROUP // len(bins)))

@@ -48,17 +48,17 @@ def fits(ln_L, f):
 def real(folder, rng):
     array, red, common = arrays.nanograv(folder)
     likelihood = pta.spectrum_likelihood(array, rng)
-    f, draws = likelihood.frequencies, likelihood.free_spectrum(rng, 8000)
+    f, draws = likelihood.frequencies, likelihood.free_spectrum(rng, 40_000)
     rho = arrays.log10_rho(draws, f)
     print("log10 rho:", np.quantile(rho, LEVELS, axis=0).round(2).tolist())
     print("neighbours correlate by", np.diag(np.corrcoef(rho.T), 1).round(2))
-    correlated = likelihood.reweight(draws[::2], rng)
+    correlated = likelihood.reweight(draws[::10], rng)
     print("Hellings-Downs:", arrays.log10_rho(correlated.value, f).round(2), end=" ")
     print(f"from {correlated.n_effective:.0f} effective draws of 4000")
     curve = pta.power_law_integrated(array, red, common)[1]
     print("log10 of the integrated curve:", np.log10(curve).round(2).tolist())
-    print("The refit from each half of the chain, and with less and more smoothing:")
-    for part, width in [(draws[:4000], 1.5), (draws[4000:], 1.5), (draws, 0.5), (draws, 3)]:
+    print("The refit from each fifth of the chain, and from all of it with smoothed histograms:")
+    for part, width in [*((part, 0) for part in np.split(draws, 5)), (draws, 2)]:
         fits(arrays.refit(part, f, width), f)
     print("The exact likelihood, and the refit:")
     return [
@@ -69,7 +69,7 @@ def real(folder, rng):
 
 def campaign(rng, count=100):
     """Both parameters of a peak, and each pulsar's red noise, are drawn from their priors."""
-    axes, levels = (np.linspace(-8.5, -7.5, 41), np.linspace(-8.3, -7.7, 37)), []
+    axes, levels = (np.linspace(-8.5, -7.5, 41), np.linspace(-8.3, -7.7, 61)), []
     for truth in rng.uniform([-8.5, -8.3], [-7.5, -7.7], (count, 2)):
 
         def peak(f, x=truth):

@@ -88,11 +88,11 @@ def log10_rho(omega, f):
     return np.log10(spectra.strain_power(f, omega) * f[0] / (12 * np.pi**2 * f**2) + 1e-60) / 2
 
 
-def refit(draws, f, width=1.5):
-    """ln L, up to a constant, from the product of a free spectrum's smoothed marginals."""
+def refit(draws, f, width=0):
+    """ln L, up to a constant, from the product of a free spectrum's marginals."""
     edges = np.linspace(-9.0125, -3.9875, 202)
     counts = np.array([np.histogram(x, edges)[0] for x in log10_rho(draws, f).T], dtype=float)
-    table = np.log(ndimage.gaussian_filter1d(counts, width) + 1e-3)
+    table = np.log(ndimage.gaussian_filter(counts, (0, width)) + 1e-3)
 
     def ln_L(omega):
         x = np.moveaxis(log10_rho(omega, f), -1, 0)

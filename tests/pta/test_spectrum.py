@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 from sgwbtutorial import AnalysisWarning, posteriors, pta, spectra
 from tests.pta import arrays
-from tests.pta.arrays import BINARIES, QUIET
+from tests.pta.arrays import BINARIES, QUIET, YEAR
 
 RED = [QUIET, (-13.3, 2.5), QUIET, (-14.0, 4.0), QUIET, QUIET]
 GRID = np.linspace(-15.5, -14.1, 43)
@@ -22,6 +22,22 @@ def array():
 @pytest.fixture(scope="module")
 def likelihood(array):
     return pta.spectrum_likelihood(array, np.random.default_rng(4))
+
+
+@pytest.fixture(scope="module")
+def precise():
+    """Pulsars timed to 30 ns, the spectra that fit them best, and the full sum at each."""
+    rng, red = np.random.default_rng(5), [QUIET, QUIET, (-13.5, 2.5)] * 5
+
+    def truth(f):
+        return spectra.broken_power_law(f, 10**-7.9, 1e-8, 3, -0.4)
+
+    array = pta.compress(*pta.simulate(rng.normal(size=(15, 3)), 20 * YEAR, 3e-8, red, truth, rng))
+    likelihood = pta.spectrum_likelihood(array, rng)
+    height, place, index = rng.uniform([-8.5, -8.5, -4], [-7.3, -7.5, 0], (600, 3)).T[..., None]
+    omega = spectra.broken_power_law(likelihood.frequencies, 10**height, 10**place, 3, index)
+    omega = omega[np.argsort(likelihood(omega))[-30:]]
+    return array, omega, likelihood(omega, exact=True)
 
 
 def binaries(f, log10_A):
@@ -51,6 +67,13 @@ def test_a_peak_agrees_with_the_full_sum_or_is_ruled_out(likelihood, height, pla
     omega = 10**height * np.exp(-((np.log(likelihood.frequencies / 10**place) / width) ** 2) / 2)
     fast, exact = (likelihood([omega, 0 * omega], exact=x)[0] for x in (False, True))
     assert fast == pytest.approx(exact, abs=0.1) or max(fast, exact) < -5
+
+
+@pytest.mark.parametrize("seed", [4, 5])
+def test_a_precise_array_agrees_with_the_full_sum_whatever_the_pilots(precise, seed):
+    array, omega, exact = precise
+    likelihood = pta.spectrum_likelihood(array, np.random.default_rng(seed))
+    np.testing.assert_allclose(likelihood(omega), exact, atol=0.1, rtol=0)
 
 
 def test_a_spectrum_that_is_far_too_loud_is_warned_of(likelihood):

@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 
 from book._tools import notebooks
+from tests.site.conftest import PATIENCE
 
 pytestmark = pytest.mark.skipif(
     os.name == "nt", reason="these are the commands for Linux and macOS"
@@ -76,7 +77,7 @@ def run_in_lab(browser, lab, kit, name, sources):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     nbformat.write(new_notebook(cells=cells, metadata=kernel), kit / name)
     with browser.new_context(viewport={"width": 1280, "height": 4000}) as context:
-        context.set_default_timeout(120_000)
+        context.set_default_timeout(PATIENCE)
         page = context.new_page()
         page.goto(f"{address}/lab/workspaces/{Path(name).parent}/tree/{name}?token={token}")
         page.get_by_text("| Idle").wait_for()
