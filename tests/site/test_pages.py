@@ -121,6 +121,12 @@ def test_a_printed_table_is_shaded_only_if_it_scrolls(visit, width, shaded):
     expect(page.locator(".output pre.scrolls", has_text="gamma, when fitted")).to_have_count(shaded)
 
 
+@pytest.mark.parametrize(("width", "shaded"), [(360, 1), (1280, 0)])
+def test_a_table_is_shaded_only_if_it_scrolls(visit, width, shaded):
+    page = visit("book/03_wmap.html", width)
+    expect(page.locator(".scrolls > table", has_text="score")).to_have_count(shaded)
+
+
 def test_a_solution_opens(visit):
     page = visit("book/02_one_bin.html")
     for summary in ("Answer", "Hint", "Solution", "Solution 2.1"):
