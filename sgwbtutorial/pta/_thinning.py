@@ -36,7 +36,7 @@ def _interpolate(cells: Cells, rows: Rows, known: Array, phi: Array) -> Array:
     key = order[: np.sum(np.abs(R.diagonal()) > 3e-3)]
     if len(key) > len(known) - 4:
         return cells.terms(phi, rows)
-    mixture = np.linalg.lstsq(gains[:, key], gains)[0]
+    mixture = np.linalg.lstsq(gains[:, key], gains, rcond=None)[0]
     terms = ln_weight + (cells.terms(phi, rows[key]) - ln_weight[key]) @ mixture
     return np.where(share > 1e-5, terms, -np.inf)  # a cell that never counts is mixed badly
 
